@@ -268,6 +268,9 @@ export const settingsSchema = mapping({
     login_per_account: rate('10/10m').describe('Failed sign-ins to one account.'),
     login_per_pair: rate('5/1m').describe('Failed sign-ins to one account from one IP address.'),
     register_per_address: rate('10/1h').describe('Registrations from one IP address.'),
+    unfinished_per_address: rate('300/1m').describe(
+      'Passkey or provider sign-ins begun from one IP address and not finished. A signed-in user is counted apart.',
+    ),
     totp_per_account: rate('5/10m').describe('Wrong TOTP codes for one account.'),
     share_password_per_link: rate('20/10m').describe('Wrong passwords for one share link.'),
     mail_per_address: rate('10/1h').describe('Mails asked for from one IP address.'),

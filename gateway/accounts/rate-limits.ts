@@ -5,6 +5,7 @@ import { subscriberOf } from '../core/networks.ts';
 import { hashToken } from '../core/tokens.ts';
 import type { CounterFactory } from '../store/counters.ts';
 import type { Context } from './context.ts';
+import type { Visitor } from './sessions.ts';
 
 /** One count that an attempt adds to. */
 export interface Bucket {
@@ -37,6 +38,11 @@ export function registrationBuckets(ip: string): Bucket[] {
   return [{ limit: 'register_per_address', key: subscriberOf(ip) }];
 }
 
+/** Taken when a flow begins, and given back when it succeeds. A flood of one kind leaves the other kind open. */
+export function unfinishedBuckets(kind: 'passkey' | 'provider', { ip, session }: Visitor): Bucket[] {
+  return [{ limit: 'unfinished_per_address', key: `${kind}:${session?.userId ?? subscriberOf(ip)}` }];
+}
+
 export function mailBuckets(ip: string): Bucket[] {
   return [{ limit: 'mail_per_address', key: subscriberOf(ip) }];
 }
@@ -66,7 +72,7 @@ export class RateLimits {
       const counter = this.#counter(bucket);
       const state = await counter.penalty(bucket.key);
       if (state.consumedPoints <= counter.points) continue;
-      await this.#giveBack(buckets.slice(0, index + 1));
+      await this.giveBack(buckets.slice(0, index + 1));
       throw tooMany(state.msBeforeNext);
     }
   }
@@ -75,11 +81,11 @@ export class RateLimits {
   async guess(buckets: readonly Bucket[], isRight: () => Promise<boolean>): Promise<boolean> {
     await this.take(buckets);
     const right = await isRight();
-    if (right) await this.#giveBack(buckets);
+    if (right) await this.giveBack(buckets);
     return right;
   }
 
-  async #giveBack(buckets: readonly Bucket[]): Promise<void> {
+  async giveBack(buckets: readonly Bucket[]): Promise<void> {
     for (const bucket of buckets) await this.#counter(bucket).reward(bucket.key);
   }
 

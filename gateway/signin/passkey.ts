@@ -3,6 +3,7 @@ import { describeDevice } from '../../pages/account/sessions.ts';
 import { beginPasskeyRegistration, type Intent, registerPasskey } from '../accounts/passkeys-register.ts';
 import { beginPasskeySignIn, signInWithPasskey } from '../accounts/passkeys-sign-in.ts';
 import type { Browser } from '../accounts/passkeys-webauthn.ts';
+import { unfinishedBuckets } from '../accounts/rate-limits.ts';
 import { profileOf } from '../accounts/users.ts';
 import { type Endpoint, endpoint, type Outcome } from '../http/endpoint.ts';
 import { assertMayChangeFactors } from '../http/guards.ts';
@@ -72,6 +73,7 @@ export const passkeyEndpoints: Endpoint[] = [
     input: registrant,
     output: begun,
     async handle({ ctx, visit, input }) {
+      await visit.services.limits.take(unfinishedBuckets('passkey', visit.visitor));
       const browser = browserOf(visit, 'bind');
       const intent = await intentOf(visit, input);
       return { json: await beginPasskeyRegistration(ctx, visit.services.limits, browser, visit.visitor, intent) };
@@ -96,6 +98,7 @@ export const passkeyEndpoints: Endpoint[] = [
         caller,
         device,
       });
+      await visit.services.limits.giveBack(unfinishedBuckets('passkey', visitor));
       const codes = { recovery_codes: done.recoveryCodes };
       if (done.kind === 'sign-up') return forScript(signedUpOutcome(visit, done.result, done.applicant, next), codes);
       if (done.kind === 'reset') return forScript(signedInOutcome(visit, done.result, next, 201), codes);
@@ -112,9 +115,10 @@ export const passkeyEndpoints: Endpoint[] = [
     guard: 'public',
     input: z.object({ username: optional(text.max(320)), email: optional(text.max(320)) }),
     output: begun,
-    handle: async ({ ctx, visit, input }) => ({
-      json: await beginPasskeySignIn(ctx, browserOf(visit, 'bind'), input.username ?? input.email),
-    }),
+    async handle({ ctx, visit, input }) {
+      await visit.services.limits.take(unfinishedBuckets('passkey', visit.visitor));
+      return { json: await beginPasskeySignIn(ctx, browserOf(visit, 'bind'), input.username ?? input.email) };
+    },
   }),
 
   endpoint({
@@ -125,8 +129,11 @@ export const passkeyEndpoints: Endpoint[] = [
     input: z.object({ flow: filledText, credential: assertion, next }),
     output: finished,
     async handle({ ctx, visit, input: { next, ...answer } }) {
-      const attempt = { ...answer, browser: browserOf(visit, 'bound'), visitor: visit.visitor };
-      return forScript(signedInOutcome(visit, await signInWithPasskey(ctx, visit.services.limits, attempt), next));
+      const { visitor, services } = visit;
+      const attempt = { ...answer, browser: browserOf(visit, 'bound'), visitor };
+      const signedIn = await signInWithPasskey(ctx, services.limits, attempt);
+      await services.limits.giveBack(unfinishedBuckets('passkey', visitor));
+      return forScript(signedInOutcome(visit, signedIn, next));
     },
   }),
 ];

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { providerErrorPage } from '../../pages/provider-error.ts';
 import { findEnabledProvider, listProviders, type Provider } from '../accounts/providers.ts';
+import { unfinishedBuckets } from '../accounts/rate-limits.ts';
 import { admit } from '../accounts/sign-up.ts';
 import { GatehouseError } from '../core/errors.ts';
 import { type Endpoint, endpoint } from '../http/endpoint.ts';
@@ -35,6 +36,8 @@ export const providerEndpoints: Endpoint[] = [
       if (hostname !== site.publicHostname) {
         return { redirect: site.authUrl(`/login/${provider.name}`, { next, ...(invite && { invite }) }) };
       }
+      // Not sent on to /error like the failures below: a flood has to hear 429.
+      await visit.services.limits.take(unfinishedBuckets('provider', visit.visitor));
       try {
         if (invite !== undefined) await admit(ctx, ctx.store.db, { invite });
         return { redirect: await setOut(visit, provider, { next, invite }) };
@@ -54,6 +57,7 @@ export const providerEndpoints: Endpoint[] = [
     async handle({ visit, caller, input }) {
       const { site, hostname } = visit;
       const provider = await requireProvider(visit, input.provider);
+      await visit.services.limits.take(unfinishedBuckets('provider', visit.visitor));
       const url =
         hostname === site.publicHostname
           ? await setOut(visit, provider, { linkTo: caller.user.id }).catch((error) => unreachable(provider, error))

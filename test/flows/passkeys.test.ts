@@ -186,6 +186,19 @@ describe('signing in with a passkey', () => {
   });
 });
 
+test('only unfinished ceremonies are limited, and those of a signed-in user apart', async () => {
+  const { gateway, ann, passkey, options } = await start({}, { rate_limits: { unfinished_per_address: '2/1h' } });
+  for (let count = 0; count < 3; count++) expect(outcome(await passkey.signIn(gateway.client()))).toBe(200);
+  const flood = async (client, fields) => [
+    outcome(await options('login', {}, client)),
+    outcome(await options('register', fields, client)),
+    outcome(await options('login', {}, client)),
+    outcome(await options('register', fields, client)),
+  ];
+  expect(await flood(gateway.client(), { username: 'bob' })).toEqual([200, 200, 'rate_limited', 'rate_limited']);
+  expect(await flood(ann, {})).toEqual([200, 200, 'rate_limited', 'rate_limited']);
+});
+
 test('`methods` turns passwords or passkeys off', async () => {
   const { gateway, ann, passkey, options } = await start({}, { auth: { methods: ['passkey'] } });
   const json = { username: 'bob', password: PASSWORD };

@@ -14,6 +14,8 @@ import { startUpstream, type Upstream } from '../support/upstream.ts';
 const spawnCapped = (config) => spawnGateway(config, { env: { NODE_OPTIONS: '--max-old-space-size=128' } });
 vi.setConfig({ testTimeout: 60_000 });
 
+const UNFINISHED = 300;
+
 let gateway: SpawnedGateway;
 let app: Upstream;
 let bystander: SignedInClient;
@@ -21,6 +23,8 @@ beforeAll(async () => {
   app = await startUpstream();
   gateway = await spawnCapped({
     log: { access: false },
+    trusted_proxies: ['127.0.0.1'],
+    rate_limits: { unfinished_per_address: `${UNFINISHED}/1h` },
     auth: { providers: { google: (await startStandIn('google')).config() } },
     routes: [{ upstream: app.url }, { path: '/open', upstream: app.url, auth: 'none' }],
   });
@@ -99,17 +103,25 @@ test.each([
   });
 });
 
+const passkeyOptions = (ceremony, json) => (client) => client.post(`/__auth/passkeys/${ceremony}/options`, { json });
+
 test.each([
-  ['passkey sign-ins', 200, (client) => client.post('/__auth/passkeys/login/options', { json: {} })],
-  ['passkey sign-ups', 200, (client) => client.post('/__auth/passkeys/register/options', { json: { username: 'a1' } })],
-  ['provider sign-ins', 303, (client) => client.get('/__auth/login/google')],
-])('a flood of unfinished %s stores nothing', async (_, status, begin) => {
+  ['passkey sign-ins', '10.0.1', 200, passkeyOptions('login', {})],
+  ['passkey sign-ups', '10.0.2', 200, passkeyOptions('register', { username: 'a1' })],
+  ['provider sign-ins', '10.0.3', 303, (client) => client.get('/__auth/login/google')],
+])('a flood of unfinished %s is refused, and stores nothing', async (_, network, status, begin) => {
+  const from = (host) => gateway.client({ 'x-forwarded-for': `${network}.${host}` });
   const database = await connectToDatabase(gateway);
-  await begin(gateway.client());
+  await begin(from(1));
   const before = await database.version();
-  await whileAnotherIsServed(() =>
-    repeat(1000, async () => expect((await begin(gateway.client())).status).toBe(status)),
+  const replies = [];
+  await whileAnotherIsServed(() => repeat(UNFINISHED + 100, async () => replies.push(await begin(from(2)))));
+
+  const refusals = replies.filter((reply) => reply.status !== status);
+  expect(refusals.map((reply) => [reply.status, reply.json.error.code, reply.headers['retry-after']])).toEqual(
+    Array(100).fill([429, 'rate_limited', expect.stringMatching(/^[1-9]\d*$/)]),
   );
+  expect((await begin(from(1))).status).toBe(status);
   expect(await database.version()).toBe(before);
 });
 

@@ -21,6 +21,7 @@ const generousLimits = {
   login_per_account: generous,
   login_per_pair: generous,
   register_per_address: generous,
+  unfinished_per_address: generous,
   totp_per_account: generous,
   share_password_per_link: generous,
   mail_per_address: generous,

@@ -29,6 +29,7 @@ test('the starter file yields every default', () => {
       login_per_account: { limit: 10, window: 600 },
       login_per_pair: { limit: 5, window: 60 },
       register_per_address: { limit: 10, window: 3600 },
+      unfinished_per_address: { limit: 300, window: 60 },
     },
     routes: [{ line: 9, upstream: [{ origin: 'http://127.0.0.1:3000' }] }],
   });

@@ -4,6 +4,7 @@ import { hasSession } from '../../accounts/caller.ts';
 import { spendFlow } from '../../accounts/flows.ts';
 import { type Arrival, arriveWithIdentity, linkIdentity, type Person } from '../../accounts/identities.ts';
 import { findEnabledProvider } from '../../accounts/providers.ts';
+import { unfinishedBuckets } from '../../accounts/rate-limits.ts';
 import { subscriberOf } from '../../core/networks.ts';
 import type { Outcome } from '../../http/endpoint.ts';
 import { arriveFromElsewhere, firstStepOutcome, signedUpOutcome } from '../../http/signed-in.ts';
@@ -59,6 +60,7 @@ async function withinLimits(visit: Visit, attempt: () => Promise<Outcome>): Prom
     return outcome !== undefined;
   });
   if (!outcome) throw failure;
+  await visit.services.limits.giveBack(unfinishedBuckets('provider', visit.visitor));
   return outcome;
 }
 

@@ -24,6 +24,24 @@ const beginLink = (client: Client) => client.post('/__auth/identities', { json: 
 const link = async (client: Client) => client.navigate((await beginLink(client)).json.url);
 const identities = async (client: Client) => (await client.get('/__auth/identities')).json.identities;
 
+test('only unfinished trips are limited: those of a signed-in user apart, and passkeys not with them', async () => {
+  const { gateway, arrive } = await setUp({ settings: { rate_limits: { unfinished_per_address: '1/1h' } } });
+  await arrive();
+  const { client: ann, user } = await arrive();
+  expect(user.email).toBe(ANN.email);
+
+  const stranger = gateway.client();
+  const underWay = await callbackFrom(stranger, START);
+  expect(await stranger.navigate(START)).toMatchObject({
+    status: 429,
+    headers: { 'content-type': expect.stringContaining('text/html'), 'retry-after': expect.any(String) },
+    text: expect.stringContaining('Too many attempts'),
+  });
+  expect((await stranger.post('/__auth/passkeys/login/options', { json: {} })).status).toBe(200);
+  expect([(await beginLink(ann)).status, (await beginLink(ann)).status]).toEqual([200, 429]);
+  expect((await stranger.get(underWay)).headers.location).toBe('/');
+});
+
 describe('the state', () => {
   test('works once, even for twenty parallel uses', async () => {
     const { gateway } = await setUp();
