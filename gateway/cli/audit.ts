@@ -26,7 +26,7 @@ function pageLimit(text: string): number {
 }
 
 async function list(ctx: Context, filters: AuditQuery): Promise<Result> {
-  const { searchAuditLog } = await import('../accounts/audit-list.ts');
+  const { searchAuditLog } = await import('./actions.ts');
   const page = await searchAuditLog(ctx, filters);
   const rows = page.events.map((event) => [
     utcTime(event.created_at),

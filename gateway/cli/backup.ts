@@ -21,7 +21,7 @@ export function addBackupCommands(program: Command): void {
 }
 
 async function backup(command: Command, file: string): Promise<void> {
-  const { createBackup } = await import('../accounts/backup.ts');
+  const { createBackup } = await import('./actions.ts');
   const summary = await createBackup(await readConfig(command), file);
   const secret = summary.includes_secret
     ? 'It includes the generated secret, which opens the signing keys. Keep the file private.'
@@ -30,8 +30,7 @@ async function backup(command: Command, file: string): Promise<void> {
 }
 
 async function restore(command: Command, file: string): Promise<void> {
-  const { restoreBackup } = await import('../accounts/restore.ts');
-  const { createLogger } = await import('../core/log.ts');
+  const { createLogger, restoreBackup } = await import('./actions.ts');
   const summary = await restoreBackup(await readConfig(command), createLogger('warn'), file);
   const lines = [`Restored ${contents(summary)}, as of ${utcTime(summary.created_at)}.`];
   if (summary.replaced_secret) {

@@ -4,6 +4,8 @@ import type { Config } from '../../config/schema.ts';
 import type { Context } from '../accounts/context.ts';
 import { jsonLine, printable } from './text.ts';
 
+type Actions = typeof import('./actions.ts');
+
 export interface GlobalOptions {
   config: string;
   json?: boolean;
@@ -33,8 +35,7 @@ export async function readConfig(command: Command): Promise<Config> {
 /** Opens the database, prints what `work` gives, and closes it again. */
 export async function withContext(command: Command, work: (ctx: Context) => Promise<Result>): Promise<void> {
   const config = await readConfig(command);
-  const { openContext } = await import('../accounts/context.ts');
-  const { createLogger } = await import('../core/log.ts');
+  const { createLogger, openContext } = await import('./actions.ts');
   const ctx = await openContext(config, createLogger('warn'));
   try {
     print(command, await work(ctx));
@@ -44,10 +45,10 @@ export async function withContext(command: Command, work: (ctx: Context) => Prom
 }
 
 /** Gives `withContext` for actions that are loaded only when one runs, so that help is quick. */
-export function withActionsFrom<Actions>(
-  load: () => Promise<Actions>,
-): (command: Command, work: (actions: Actions, ctx: Context) => Promise<Result>) => Promise<void> {
-  return (command, work) => withContext(command, async (ctx) => work(await load(), ctx));
+export function withActionsFrom<Group extends keyof Actions>(
+  group: Group,
+): (command: Command, work: (actions: Actions[Group], ctx: Context) => Promise<Result>) => Promise<void> {
+  return (command, work) => withContext(command, async (ctx) => work((await import('./actions.ts'))[group], ctx));
 }
 
 export function examples(...commands: string[]): string {

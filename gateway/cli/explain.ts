@@ -26,8 +26,7 @@ export function addExplainCommand(program: Command): void {
 }
 
 async function answer(config: Config, ctx: Context | undefined, asked: Asked): Promise<Result> {
-  const { Site } = await import('../access/site.ts');
-  const { explainFor } = await import('../access/explain-for.ts');
+  const { explainFor, Site } = await import('./actions.ts');
   const explanation = await explainFor(new Site(config), ctx, asked);
   const { route, decision, reason, headers } = explanation;
   const place =

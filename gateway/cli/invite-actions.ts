@@ -23,7 +23,7 @@ export async function create(ctx: Context, { group, expires, send, ...rest }: Cr
   const invite = await createInvite(ctx, OPERATOR, {
     ...rest,
     groups: group,
-    expiresAt: await expiryFrom(ctx, expires),
+    expiresAt: expiryFrom(ctx, expires),
   });
   const lines = [`This link makes one account, until ${utcTime(invite.expires_at)}:`, invite.url];
   if (!send) return { json: invite, lines };

@@ -3,7 +3,7 @@ import { ACCOUNT_ROLES } from '../accounts/roles.ts';
 import { examples, repeated, withActionsFrom } from './command.ts';
 import type { CreateOptions } from './invite-actions.ts';
 
-const run = withActionsFrom(() => import('./invite-actions.ts'));
+const run = withActionsFrom('invites');
 
 export function addInviteCommands(program: Command): void {
   const invites = program.command('invites').description('invite people to make an account');

@@ -21,7 +21,7 @@ export async function create(
   { user, name, route, readOnly, admin, expires }: CreateOptions,
 ): Promise<Result> {
   const { id, username } = await requireUser(ctx.store.db, user);
-  const expiresAt = expires === undefined ? undefined : await expiryFrom(ctx, expires);
+  const expiresAt = expires === undefined ? undefined : expiryFrom(ctx, expires);
   const options = { name, routes: route, readOnly, admin, expiresAt };
   const created = await ctx.store.write((tx) => createApiKey(ctx, tx, OPERATOR, id, options));
   return { json: created, lines: [`Created ${created.id} for ${username}. It will not be shown again:`, created.key] };

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { examples, repeated, USER_ARGUMENT, withActionsFrom } from './command.ts';
 import type { CreateOptions } from './key-actions.ts';
 
-const run = withActionsFrom(() => import('./key-actions.ts'));
+const run = withActionsFrom('keys');
 
 export function addKeyCommands(program: Command): void {
   const keys = program

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { examples, repeated, withActionsFrom } from './command.ts';
 import type * as Actions from './provider-actions.ts';
 
-const run = withActionsFrom(() => import('./provider-actions.ts'));
+const run = withActionsFrom('providers');
 
 const SET_EXAMPLE = 'providers set github --client-id Ov23li --client-secret-stdin < secret.txt';
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { examples, USER_ARGUMENT, withActionsFrom } from './command.ts';
 
-const run = withActionsFrom(() => import('./session-actions.ts'));
+const run = withActionsFrom('sessions');
 
 export function addSessionCommands(program: Command): void {
   const sessions = program

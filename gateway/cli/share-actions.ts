@@ -18,7 +18,7 @@ export interface ShareOptions extends ScopeRequest {
 export async function create(ctx: Context, options: ShareOptions): Promise<Result> {
   const site = new Site(ctx.config);
   const scope = readShareScope(site, options);
-  const expiresAt = await expiryFrom(ctx, options.expires);
+  const expiresAt = expiryFrom(ctx, options.expires);
   const password = options.passwordStdin ? await readPassword() : undefined;
   const share = await createShare(ctx, site, OPERATOR, { ...options, scope, expiresAt, password });
   const warning = shareWarning(scope.route);

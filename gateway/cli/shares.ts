@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { examples, withActionsFrom } from './command.ts';
 import type * as Actions from './share-actions.ts';
 
-const run = withActionsFrom(() => import('./share-actions.ts'));
+const run = withActionsFrom('shares');
 
 export function addShareCommands(program: Command): void {
   const shares = program.command('shares').description('let someone with no account see a route for a while');

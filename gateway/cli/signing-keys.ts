@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { examples, withActionsFrom } from './command.ts';
 
-const run = withActionsFrom(() => import('./signing-key-actions.ts'));
+const run = withActionsFrom('signingKeys');
 
 export function addSigningKeyCommands(program: Command): void {
   const help = examples('signing-keys rotate', 'signing-keys rotate --now');

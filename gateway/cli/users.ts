@@ -3,7 +3,7 @@ import { ACCOUNT_ROLES } from '../accounts/roles.ts';
 import { examples, repeated, USER_ARGUMENT, withActionsFrom, withContext } from './command.ts';
 import type * as Actions from './user-actions.ts';
 
-const run = withActionsFrom(() => import('./user-actions.ts'));
+const run = withActionsFrom('users');
 
 export function addUserCommands(program: Command): void {
   const users = program
@@ -48,7 +48,7 @@ export function addUserCommands(program: Command): void {
     .option('--dry-run', 'report what would happen, and change nothing')
     .addHelpText('after', examples('users import .htpasswd --dry-run', 'users import people.csv'))
     .action((file: string, { dryRun = false }: { dryRun?: boolean }, command: Command) =>
-      withContext(command, async (ctx) => (await import('./user-import.ts')).importFile(ctx, file, dryRun)),
+      withContext(command, async (ctx) => (await import('./actions.ts')).importFile(ctx, file, dryRun)),
     );
 
   for (const [name, action, description] of [

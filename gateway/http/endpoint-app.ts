@@ -1,12 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import { parse as parseForm } from 'node:querystring';
-import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { GatehouseError, systemCode, toGatehouseError } from '../core/errors.ts';
 import type { Answer } from './answer.ts';
 import { Brake } from './brake.ts';
 import type { Endpoint } from './endpoint.ts';
 import { errorAnswer } from './error-answer.ts';
+import { createFastify } from './fastify.ts';
 import { guards } from './guards.ts';
 import { type EndpointRequest, runEndpoint } from './run-endpoint.ts';
 import { inboundOf } from './server.ts';
@@ -20,7 +21,7 @@ export async function createEndpointApp(services: Services, endpoints: readonly 
   const fail = (error: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply =>
     send(reply, errorAnswer(services, inboundOf(request.raw), explain(error)));
 
-  const app = Fastify({ bodyLimit: BODY_LIMIT, rewriteUrl: applyMethodOverride, frameworkErrors: fail });
+  const app = createFastify({ bodyLimit: BODY_LIMIT, rewriteUrl: applyMethodOverride, frameworkErrors: fail });
   app.setErrorHandler(fail);
   app.setNotFoundHandler((request, reply) =>
     fail(new GatehouseError('not_found', 'There is nothing at this address.'), request, reply),

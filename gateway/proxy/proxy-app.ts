@@ -1,6 +1,7 @@
 import { METHODS } from 'node:http';
 import httpProxy from '@fastify/http-proxy';
-import Fastify, { type FastifyInstance } from 'fastify';
+import type { FastifyInstance } from 'fastify';
+import { createFastify } from '../http/fastify.ts';
 import { inboundOf } from '../http/server.ts';
 import { answerForwardAuth, isForwardAuth } from './forward-auth.ts';
 import { runRequestPath } from './request-path.ts';
@@ -10,7 +11,7 @@ import { type Forwarding, Transfer } from './transfer.ts';
 /** Mounts forwarding. The plugin routes; the transfer is ours, for the reasons in docs/architecture.md. */
 export async function createProxyApp(proxy: Forwarding, signer: Signer): Promise<FastifyInstance> {
   // The router and the plugin would decode and judge the target. They see "/"; the request path sees the real one.
-  const app = Fastify({ rewriteUrl: () => '/', exposeHeadRoutes: false });
+  const app = createFastify({ rewriteUrl: () => '/', exposeHeadRoutes: false });
   const methods = METHODS.filter((method) => method !== 'CONNECT');
   // As "bodyless" methods, their bodies are never parsed or limited.
   for (const method of methods) app.addHttpMethod(method, { hasBody: false, overrideExisting: true });

@@ -6,7 +6,24 @@ import { packageCommand, root, run, StepError, say } from './run.js';
 const dist = join(root, 'dist');
 const stampFile = join(dist, '.sources');
 const sourceFolders = ['gateway', 'config', 'pages', 'migrations'];
-const settingsFiles = ['package.json', 'package-lock.json', 'tsconfig.json', 'scripts/steps/compile.js'];
+const undiciCoreFile = 'scripts/steps/undici-core.js';
+const settingsFiles = [
+  'package.json',
+  'package-lock.json',
+  'tsconfig.json',
+  'scripts/steps/compile.js',
+  undiciCoreFile,
+];
+
+/** They find their binaries beside their own files. */
+const nativeAddons = ['better-sqlite3', '@node-rs/*', 'pg-native'];
+/** fastify asks for these on demand, and the gateway never demands them. In the bundle, each start would parse them. */
+const neverLoaded = ['@fastify/ajv-compiler', '@fastify/fast-json-stringify-compiler', 'light-my-request'];
+
+const undiciCore = {
+  name: 'undici-core',
+  setup: (build) => build.onResolve({ filter: /^undici$/ }, () => ({ path: join(root, undiciCoreFile) })),
+};
 
 /** The built `gatehouse` command. */
 export const entry = join(dist, 'command', 'main.js');
@@ -37,8 +54,8 @@ async function bundleCommand() {
     platform: 'node',
     format: 'esm',
     target: 'node20',
-    // Native addons find their binaries beside their own files.
-    external: ['better-sqlite3', '@node-rs/*', 'pg-native'],
+    external: [...nativeAddons, ...neverLoaded],
+    plugins: [undiciCore],
     // For the CommonJS packages within.
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",

@@ -1,0 +1,18 @@
+// All that commands do with the database, behind one lazy import. Each further one would cut the bundle's shared code
+// into more files, and every start pays for each file.
+
+export { explainFor } from '../access/explain-for.ts';
+export { Site } from '../access/site.ts';
+export { searchAuditLog } from '../accounts/audit-list.ts';
+export { createBackup } from '../accounts/backup.ts';
+export { openContext } from '../accounts/context.ts';
+export { restoreBackup } from '../accounts/restore.ts';
+export { createLogger } from '../core/log.ts';
+export * as invites from './invite-actions.ts';
+export * as keys from './key-actions.ts';
+export * as providers from './provider-actions.ts';
+export * as sessions from './session-actions.ts';
+export * as shares from './share-actions.ts';
+export * as signingKeys from './signing-key-actions.ts';
+export * as users from './user-actions.ts';
+export { importFile } from './user-import.ts';

@@ -1,0 +1,9 @@
+// Stands for `undici` in the bundled command: the parts that the gateway and @fastify/reply-from use at run time.
+// The package's index also loads a fetch, caches and mocks, and makes Node load its own copy of undici besides.
+export { default as buildConnector } from 'undici/lib/core/connect.js';
+export { default as errors } from 'undici/lib/core/errors.js';
+export { default as Agent } from 'undici/lib/dispatcher/agent.js';
+export { default as Client } from 'undici/lib/dispatcher/client.js';
+export { default as Dispatcher } from 'undici/lib/dispatcher/dispatcher.js';
+export { default as Pool } from 'undici/lib/dispatcher/pool.js';
+export { getGlobalDispatcher, setGlobalDispatcher } from 'undici/lib/global.js';
