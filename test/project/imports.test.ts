@@ -38,8 +38,8 @@ test('imports point down its list', () => {
   expect(crossings.filter(({ from, to }) => depthOf(to) <= depthOf(from))).toEqual([]);
 });
 
-test('only the folders that serve HTTP import fastify', () => {
-  expect([...new Set(importersOf('fastify').map(partOf))].sort()).toEqual(['http', 'proxy']);
+test('fastify is made in one file', () => {
+  expect(importersOf('fastify')).toEqual(['gateway/http/fastify.ts']);
 });
 
 test('arctic, which is deprecated, is pinned and imported in one file', () => {

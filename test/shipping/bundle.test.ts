@@ -1,0 +1,32 @@
+// Most tests run the source. The bundled command differs from it: it has only undici's core, and leaves packages out.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { tempDir } from '../support/cleanup.ts';
+import { spawnGateway } from '../support/gateway.ts';
+import { startStandIn } from '../support/provider-stand-ins.ts';
+import { startUpstream } from '../support/upstream.ts';
+
+test.each(['google', 'oidc'] as const)('the command signs in through %s, and proxies', async (kind) => {
+  const [provider, app] = [await startStandIn(kind), await startUpstream()];
+  provider.script = { person: { sub: 'ann' } };
+  const auth = { providers: { [kind]: provider.config() } };
+  const gateway = await spawnGateway({ auth, routes: [{ upstream: app.url }] });
+  const reply = await gateway.client().navigate(`/__auth/login/${kind}`);
+  expect(reply.json.headers['x-user-auth-method']).toBe(`oauth:${kind}`);
+});
+
+test('serving loads native addons from node_modules, and none of what the bundle leaves out', async () => {
+  const dir = tempDir();
+  const [probe, report] = [join(dir, 'probe.cjs'), join(dir, 'loaded')];
+  const list = `require('node:fs').writeFileSync(${JSON.stringify(report)}, Object.keys(require.cache).join('\\n'))`;
+  writeFileSync(probe, `process.on('exit', () => ${list});`);
+  const env = { NODE_OPTIONS: `--require ${JSON.stringify(probe)}` };
+  const gateway = await spawnGateway({ routes: [{ upstream: (await startUpstream()).url }] }, { env });
+  expect((await (await gateway.signUp()).get('/')).status).toBe(200);
+  await gateway.stop();
+
+  const loaded = readFileSync(report, 'utf8');
+  expect(loaded).toContain('better-sqlite3');
+  expect(loaded).not.toMatch(/ajv|fast-json-stringify|light-my-request/);
+});
