@@ -1,22 +1,28 @@
 import { decide } from '../access/decide.ts';
 import { shortfall } from '../access/requirement.ts';
 import { repeat } from '../core/clock.ts';
+import { type GatehouseError, toGatehouseError } from '../core/errors.ts';
 import { type Listed, Roster } from '../core/roster.ts';
+import type { Inbound } from '../http/inbound.ts';
 import type { Services } from '../http/services.ts';
+import { lateRefusal } from './refusal.ts';
 import type { Passage } from './request-path.ts';
 
 const REVIEW_MS = 300;
 
 export interface OpenExchange extends Listed {
+  readonly inbound: Inbound;
   passage: Passage;
   /** A WebSocket or an event stream: waiting for it to finish is pointless. */
   endless: boolean;
   /** Gives up on an app that has been silent for too long. `now` is `performance.now()`. */
   checkTime(now: number): void;
+  /** Leaves the app, and tells the client why if the answer has not begun. */
+  withdraw(error: GatehouseError): void;
   close(): void;
 }
 
-/** Requests that are still running. One that would no longer be let in is closed. */
+/** Requests that are still running. One that would no longer be let in is ended. */
 export class OpenExchanges {
   readonly #services: Services;
   readonly #open = new Roster<OpenExchange>();
@@ -71,14 +77,22 @@ export class OpenExchanges {
   async #review(exchange: OpenExchange): Promise<void> {
     this.#underReview.add(exchange);
     const { passage } = exchange;
-    // If the caller cannot be looked up, they count as gone.
-    const caller = passage.caller && (await this.#services.callers.refresh(passage.caller).catch(() => undefined));
+    let caller: Passage['caller'];
+    let lookupFailure: GatehouseError | undefined;
+    try {
+      caller = passage.caller && (await this.#services.callers.refresh(passage.caller));
+    } catch (error) {
+      // If the caller cannot be looked up, they count as gone.
+      lookupFailure = toGatehouseError(error);
+    }
     const { site, ctx } = this.#services;
     const match = site.routes.match(passage.target, passage.methods);
     const decision = match && decide(match, caller, { ...passage.facts, now: ctx.now() });
-    // The app still takes the connection for the caller's, so it is not enough that a stranger could open it.
-    if (decision?.outcome !== 'allow' || (passage.identity && !decision.identified)) exchange.close();
     exchange.passage = { ...passage, site, caller, match: match ?? passage.match };
+    // The app still takes the connection for the caller's, so it is not enough that a stranger could open it.
+    if (decision?.outcome !== 'allow' || (passage.identity && !decision.identified)) {
+      exchange.withdraw(lookupFailure ?? lateRefusal(exchange.inbound, exchange.passage, decision));
+    }
     this.#underReview.delete(exchange);
   }
 }

@@ -5,6 +5,7 @@ import type { Caller } from '../accounts/caller.ts';
 import { GatehouseError } from '../core/errors.ts';
 import { BasicChallenge } from '../http/error-answer.ts';
 import { headerText, type Inbound } from '../http/inbound.ts';
+import type { Passage } from './request-path.ts';
 
 export function noRoute(site: Site, hostname: string): GatehouseError {
   const message = site.servesHost(hostname)
@@ -61,6 +62,18 @@ export function refusal(
     default:
       return new GatehouseError('unauthenticated', 'Sign in to continue.', { loginUrl: site.loginUrl(back) });
   }
+}
+
+/** For a request that the app already has. A write must not look as if it could simply be sent again after sign-in. */
+export function lateRefusal(inbound: Inbound, passage: Passage, decision: Decision | undefined): GatehouseError {
+  const { site, target, facts, match, caller } = passage;
+  if (decision && decision.outcome !== 'allow' && !facts.writes) {
+    return withChallenge(refusal(site, inbound, target.hostname, decision, caller), match);
+  }
+  return new GatehouseError(
+    'forbidden',
+    'Your access changed before the app answered. It may have done what you asked.',
+  );
 }
 
 /** Adds the challenge that one of the request's routes asks for. */

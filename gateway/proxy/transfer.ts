@@ -36,8 +36,8 @@ export class Transfer implements Exit, OpenExchange, Dispatcher.DispatchHandler 
   endless = false;
   place = -1;
   readonly needsUpstream = true;
+  readonly inbound: Inbound;
   readonly #proxy: Forwarding;
-  readonly #inbound: Inbound;
   readonly #request: IncomingMessage;
   readonly #response: ServerResponse;
   #member!: Member;
@@ -55,7 +55,7 @@ export class Transfer implements Exit, OpenExchange, Dispatcher.DispatchHandler 
 
   constructor(proxy: Forwarding, inbound: Inbound, request: IncomingMessage, response: ServerResponse) {
     this.#proxy = proxy;
-    this.#inbound = inbound;
+    this.inbound = inbound;
     this.#request = request;
     this.#response = response;
   }
@@ -75,10 +75,19 @@ export class Transfer implements Exit, OpenExchange, Dispatcher.DispatchHandler 
       this.#response.destroy();
       return;
     }
-    const answer = errorAnswer(this.#proxy.services, this.#inbound, error);
+    const answer = errorAnswer(this.#proxy.services, this.inbound, error);
     if (cookie) answer.headers['set-cookie'] = cookie;
     writeAnswer(this.#response, answer);
     this.#discardBody();
+  }
+
+  withdraw(error: GatehouseError): void {
+    if (this.endless) this.close();
+    else if (!this.#finished) {
+      // A bare close would make a load balancer in front take this gateway for broken.
+      this.refuse(error);
+      this.#abort?.();
+    }
   }
 
   close(): void {
@@ -91,8 +100,8 @@ export class Transfer implements Exit, OpenExchange, Dispatcher.DispatchHandler 
 
   #send(member: Member): void {
     const { passage } = this;
-    const { method, headers: given, websocket } = this.#inbound;
-    const { path, headers } = buildUpstreamRequest(this.#inbound, passage, member.host, this.#proxy.services.ctx.now());
+    const { method, headers: given, websocket } = this.inbound;
+    const { path, headers } = buildUpstreamRequest(this.inbound, passage, member.host, this.#proxy.services.ctx.now());
     this.#member = member;
     this.#abort = undefined;
     // undici destroys a body when it fails, and the client's connection must outlive that to hear why.
@@ -126,7 +135,7 @@ export class Transfer implements Exit, OpenExchange, Dispatcher.DispatchHandler 
     this.#abort = abort;
     if (this.#finished) abort();
     else if (this.#body) {
-      if (this.#inbound.headers.expect) this.#response.writeContinue();
+      if (this.inbound.headers.expect) this.#response.writeContinue();
       this.#request.pipe(this.#body);
     } else this.#headDueAt = performance.now() + this.passage.route.timeout * 1000;
   }
@@ -216,7 +225,7 @@ export class Transfer implements Exit, OpenExchange, Dispatcher.DispatchHandler 
 
   /** The app may have closed an idle connection just as it was reused. Only a harmless request is sent twice. */
   #memberForRetry(code: string): Member | undefined {
-    const harmless = IDEMPOTENT.has(this.#inbound.method) && !this.#body && !this.#response.headersSent;
+    const harmless = IDEMPOTENT.has(this.inbound.method) && !this.#body && !this.#response.headersSent;
     if (this.#retried || !harmless || !CONNECTION_LOST.has(code)) return undefined;
     this.#retried = true;
     return this.#member;
@@ -224,7 +233,7 @@ export class Transfer implements Exit, OpenExchange, Dispatcher.DispatchHandler 
 
   /** Reads away what the client still sends, or it might never get to read the answer. */
   #discardBody(): void {
-    if (!hasBody(this.#inbound.headers) || this.#request.readableEnded) return;
+    if (!hasBody(this.inbound.headers) || this.#request.readableEnded) return;
     this.#request.unpipe().resume();
     limitBodyTime(this.#request);
   }

@@ -66,3 +66,55 @@ test('a change that leaves access keeps them open', async () => {
   socket.send('on');
   await eventually(() => expect([socket.messages, events]).toEqual([['on'], 'data: on\n\n']));
 });
+
+/** Ann's request has reached an app that does not answer it. */
+async function waiting(method, auth = 'required') {
+  const held = [];
+  const app = await startUpstream((_, response) => held.push(response));
+  const gateway = await startGateway({ routes: [{ path: '/', upstream: app.url, auth }] });
+  await gateway.signUpOwner();
+  const ann = await gateway.signUp({ username: 'ann' });
+  const answer = method === 'POST' ? ann.post('/report', { json: {} }) : ann.get('/report');
+  await eventually(() => held.length === 1);
+  return { ann, answer, appResponse: held[0] };
+}
+
+test.each([
+  ['GET', 'required', 401, 'Sign in to continue.'],
+  ['POST', 'required', 403, 'It may have done what you asked.'],
+  ['GET', 'optional', 403, 'Your access changed'],
+])('a %s that waits for a route with auth: %s is answered %i at sign-out', async (method, auth, status, words) => {
+  const { ann, answer, appResponse } = await waiting(method, auth);
+  await ann.post('/__auth/logout');
+  expect(await answer).toMatchObject({ status, text: expect.stringContaining(words) });
+  await eventually(() => appResponse.destroyed);
+});
+
+test('a download that is under way at sign-out is cut off', async () => {
+  const app = await startUpstream((_, response) => response.writeHead(200, { 'content-length': 100 }).write('half'));
+  const gateway = await startGateway({ routes: [{ path: '/', upstream: app.url }] });
+  const olivia = await gateway.signUpOwner();
+  const download = (await olivia.stream('GET', '/report')).on('error', () => {}).resume();
+  await olivia.post('/__auth/logout');
+  await eventually(() => download.destroyed && app.sockets.size === 0);
+  expect(download.complete).toBe(false);
+});
+
+test('requests that race a sign-out each get a whole answer', async () => {
+  const gateway = await startGateway({ routes: [{ path: '/', upstream: (await startUpstream()).url }] });
+  await gateway.signUpOwner();
+  for (let round = 0; round < 10; round++) {
+    const user = await gateway.signUp({ username: `user${round}` });
+    let served = 0;
+    const askUntilRefused = async () => {
+      for (; ; served++) {
+        const { status } = await user.get('/report');
+        if (status !== 200) return status;
+      }
+    };
+    const refusals = Promise.all(Array.from({ length: 16 }, askUntilRefused));
+    await eventually(() => served > 16);
+    await user.post('/__auth/logout');
+    expect(await refusals).toEqual(Array(16).fill(401));
+  }
+});
