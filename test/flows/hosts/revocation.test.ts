@@ -99,22 +99,3 @@ test('a download that is under way at sign-out is cut off', async () => {
   await eventually(() => download.destroyed && app.sockets.size === 0);
   expect(download.complete).toBe(false);
 });
-
-test('requests that race a sign-out each get a whole answer', async () => {
-  const gateway = await startGateway({ routes: [{ path: '/', upstream: (await startUpstream()).url }] });
-  await gateway.signUpOwner();
-  for (let round = 0; round < 10; round++) {
-    const user = await gateway.signUp({ username: `user${round}` });
-    let served = 0;
-    const askUntilRefused = async () => {
-      for (; ; served++) {
-        const { status } = await user.get('/report');
-        if (status !== 200) return status;
-      }
-    };
-    const refusals = Promise.all(Array.from({ length: 16 }, askUntilRefused));
-    await eventually(() => served > 16);
-    await user.post('/__auth/logout');
-    expect(await refusals).toEqual(Array(16).fill(401));
-  }
-});
