@@ -1,6 +1,7 @@
 -- Every request is new: another name from another address, so that no rate limit stops it, or another cookie.
 local threads = {}
-local count = os.time() % 10000 * 1000
+local started = os.time()
+local count = started % 10000 * 1000
 statuses = ""
 local counts = {}
 
@@ -15,7 +16,7 @@ end
 function request()
   count = count + 1
   if kind == "cookies" then
-    return wrk.format("GET", "/", { Cookie = string.format("gatehouse_session=%043d", count) })
+    return wrk.format("GET", "/", { Cookie = string.format("gatehouse_session=%020d%023d", started, count) })
   end
   local address = string.format("10.%d.%d.%d", count / 65536 % 256, count / 256 % 256, count % 256)
   local body = string.format('{"username":"user%d","password":"not the password"}', count)

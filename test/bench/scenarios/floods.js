@@ -10,6 +10,7 @@ import { runFlood, runWrk } from '../wrk.js';
 
 /** Twice what may wait for a hash, so that some are refused. */
 const guessers = 128;
+const cachedCallers = 20_000;
 
 /**
  * What strangers can do to the speed of those who are signed in.
@@ -61,15 +62,27 @@ async function madeUpCookies(upstreamPort, { seconds }) {
 
   await ask();
   const versionBefore = database.pragma('data_version', { simple: true });
-  const { 401: refused = 0, ...others } = await runFlood('cookies', gateway, guessers, Math.max(seconds, 10));
-  if (Object.keys(others).length > 0) throw new StepError(`Made-up cookies got ${JSON.stringify(others)}.`);
+  const refused = await overflowTheCache(gateway, seconds);
   const writes = database.pragma('data_version', { simple: true }) - versionBefore;
   database.close();
   const hitsBefore = await hits();
   await ask();
   return [
-    { what: 'made-up cookies sent (the cache holds 20,000)', values: [refused], digits: 0, least: 20_001 },
+    { what: 'made-up cookies sent, more than the cache holds', values: [refused], digits: 0 },
     { what: 'writes that they caused', values: [writes], digits: 0, most: 0 },
     { what: 'signed-in callers still cached, of 1', values: [(await hits()) - hitsBefore], digits: 0, least: 1 },
   ];
+}
+
+/** By count, since a slow machine sends too few in a fixed time. */
+async function overflowTheCache(gateway, seconds) {
+  let total = 0;
+  while (total <= cachedCallers) {
+    const { 401: refused, ...others } = await runFlood('cookies', gateway, guessers, seconds);
+    if (!refused || Object.keys(others).length > 0) {
+      throw new StepError(`Made-up cookies got ${JSON.stringify({ 401: refused ?? 0, ...others })}.`);
+    }
+    total += refused;
+  }
+  return total;
 }
