@@ -11,12 +11,26 @@ export function createLogger(level: string, stream: DestinationStream = standard
     {
       level,
       base: null,
-      timestamp: pino.stdTimeFunctions.isoTime,
+      timestamp: timeField(),
       formatters: { level: (label) => ({ level: label }) },
       serializers: { err: describeError },
     },
     stream,
   );
+}
+
+/** Formatting a date is a third of a line's cost, and under load many lines share a millisecond. */
+function timeField(): () => string {
+  let formattedAt = Number.NaN;
+  let field = '';
+  return () => {
+    const now = Date.now();
+    if (now !== formattedAt) {
+      formattedAt = now;
+      field = `,"time":"${new Date(now).toISOString()}"`;
+    }
+    return field;
+  };
 }
 
 /** Errors of drivers and clients carry queries, URLs and bodies, which may hold secrets: only these parts are kept. */

@@ -31,3 +31,13 @@ test('the log keeps up with hundreds of lines in each turn of the event loop', (
 test.each(['process.exit(0)', 'throw new Error()'])('a line logged just before `%s` is written', (ending) => {
   expect(linesLoggedBy(`log.info('last words'); ${ending}`).join('\n')).toContain('"msg":"last words"');
 });
+
+test('each line has the time at which it was logged, also after the clock was set back', () => {
+  const times = ['00.000', '00.000', '00.001', '59.999', '00.001'].map((second) => `2030-01-01T00:00:${second}Z`);
+  const lines = linesLoggedBy(`
+    for (const time of ${JSON.stringify(times)}) {
+      Date.now = () => Date.parse(time);
+      log.info('tick');
+    }`);
+  expect(lines.map((line) => JSON.parse(line).time)).toEqual(times);
+});
