@@ -1,5 +1,3 @@
-import { ipAddress } from './address-values.ts';
-
 // Every key of gateway.yaml. The types, the defaults, the JSON Schema and the reference all come from here:
 // add a key below, then run `node scripts/docs.js`. Rules that span several keys are in checks.ts.
 
@@ -10,6 +8,7 @@ import {
   emailDomain,
   hostName,
   hostPattern,
+  ipAddress,
   listenAddress,
   network,
   origin,
